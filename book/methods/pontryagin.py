@@ -359,7 +359,7 @@ singular = ec.solve(clinic.replace(model=arrivals, running_cost="(I - 80)^2/2"))
 print("bang-bang, days 3 and 8:", bang.sample([3, 8])["u"].round(1))
 print("singular,  days 3 and 8:", singular.sample([3, 8])["u"].round(1))
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-pontryagin-switch", "caption": "Computed controls, with their switching functions. On the left $\\sigma$ crosses\nzero and $u$ jumps to the other bound. On the right $\\sigma$ arrives at zero and\nstays there, and $u$ takes a value between its bounds. The small waves where the two parts\nmeet come from the solver: they change $J$ too little for it to remove them.\n"}, "image": {"alt": "On the left the control drops from six to zero on day six, where the switching\nfunction crosses zero. On the right it drops from six to two on day five, after\nwhich the switching function is zero.\n"}}
+# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-pontryagin-switch", "caption": "Computed controls, with their switching functions. On the left $\\sigma$ crosses\nzero and $u$ jumps to the other bound. On the right $\\sigma$ arrives at zero and\nstays there, and $u$ takes a value between its bounds.\n"}, "image": {"alt": "On the left the control drops from six to zero on day six, where the switching\nfunction crosses zero. On the right it drops from six to two on day five, after\nwhich the switching function is zero.\n"}}
 fig, axes = plt.subplots(2, 2, sharex=True, sharey="row", figsize=(6, 3.8))
 cases = {"Bang-bang": (bang, 4), "Singular arc": (singular, 0)}
 for (top, bottom), title in zip(axes.T, cases, strict=True):
