@@ -13,7 +13,7 @@ from pathlib import Path
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from book._ext.startup import CATALOGUES
+from book._ext.startup import CATALOGUES, FOR_SLIDES
 from epicore.errors import BookError
 from epicore.report.kernel import execute
 from epicore.report.lesson import STRICT
@@ -25,7 +25,9 @@ Catalogues = Callable[[str], dict[str, str]]
 
 
 def execute_each(
-    pages: Mapping[str, NotebookNode], catalogues: Catalogues = lambda name: {}
+    pages: Mapping[str, NotebookNode],
+    catalogues: Catalogues = lambda name: {},
+    for_slides: bool = False,
 ) -> Iterator[tuple[str, str | None]]:
     """Run pages in place, one to a core. Yield each name as it ends, with its failure if any."""
     if not pages:
@@ -34,8 +36,13 @@ def execute_each(
     import_module("matplotlib.font_manager")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = ThreadPoolExecutor(min(cores or 1, 8))
+
+    def variables(name: str) -> dict[str, str]:
+        slides = {FOR_SLIDES: "1"} if for_slides else {}
+        return PAGE_ENVIRONMENT | slides | {CATALOGUES: json.dumps(catalogues(name))}
+
     try:
-        jobs = {pool.submit(_attempt, name, pages[name], catalogues(name)): name for name in pages}
+        jobs = {pool.submit(_attempt, name, pages[name], variables(name)): name for name in pages}
         for count, job in enumerate(as_completed(jobs), 1):
             outcome, failure = job.result()
             print(f"[{count}/{len(jobs)}] {jobs[job]}  {outcome}", flush=True)
@@ -45,20 +52,21 @@ def execute_each(
 
 
 def execute_all(
-    pages: Mapping[str, NotebookNode], catalogues: Catalogues = lambda name: {}
+    pages: Mapping[str, NotebookNode],
+    catalogues: Catalogues = lambda name: {},
+    for_slides: bool = False,
 ) -> None:
     """Run pages in place, and raise `BookError` with every failure."""
-    if failures := [failure for _, failure in execute_each(pages, catalogues) if failure]:
+    outcomes = execute_each(pages, catalogues, for_slides)
+    if failures := [failure for _, failure in outcomes if failure]:
         raise BookError("\n\n".join(failures))
 
 
-def _attempt(name: str, page: NotebookNode, catalogues: dict[str, str]) -> tuple[str, str | None]:
+def _attempt(name: str, page: NotebookNode, variables: dict[str, str]) -> tuple[str, str | None]:
     start = time.perf_counter()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         try:
-            used = execute(
-                page, Path(folder), PAGE_ENVIRONMENT | {CATALOGUES: json.dumps(catalogues)}
-            )
+            used = execute(page, Path(folder), variables)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             ran = [index for index, cell in enumerate(page.cells) if cell.get("execution_count")]
             lines = page.metadata.get("source_map")

@@ -4,6 +4,7 @@ Each figure then carries a text form, the list of its words, and a twin in each 
 that a page is executed once for every edition.
 """
 
+import base64
 import json
 import os
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 CATALOGUES = "EPICORE_CATALOGUES"  # an environment variable: the page's PO file, by language
+FOR_SLIDES = "EPICORE_SLIDES"  # another: if it is set, figures are drawn for a lecture room
 TEXTS, TWINS = "epicore_texts", "epicore_twins"  # keys in an output's metadata
 
 
@@ -50,6 +52,11 @@ def _watch_figures() -> None:
         data, metadata = usual(shown, *arguments, **options)
         if "image/png" not in data or not hasattr(shown, "savefig"):
             return data, metadata
+        for_slides = FOR_SLIDES in os.environ
+        if for_slides:
+            from book._ext.course import projection
+
+            projection.arrange(shown)
         artists = shown.findobj(lambda artist: hasattr(artist, "set_text"))
         english = {artist: artist.get_text() for artist in artists}
 
@@ -59,8 +66,12 @@ def _watch_figures() -> None:
 
         def draw() -> Any:
             set_texts()
+            if for_slides:
+                return base64.b64encode(projection.draw(shown)).decode()
             return usual(shown, include=["image/png"])[0]["image/png"]
 
+        if for_slides:
+            data["image/png"] = draw()
         data["text/plain"] = pictures.describe(shown)
         metadata |= {TEXTS: list(dict.fromkeys(english.values())), TWINS: _twins(draw)}
         set_texts()

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import nbformat
 from nbformat import NotebookNode
 
 from book._ext import layout, pages, rules
@@ -14,7 +13,6 @@ from book._ext.course.texts import catalogue_of
 from book._ext.execution import execute_all
 from book._ext.translation.outputs import translated
 from epicore.errors import BookError
-from epicore.report.kernel import save
 
 _BOX = re.compile(r"^(:{3,})\{(?:prf:)?(\w+)\} *([^\n]*)\n:label: (\S+)\n(.*?)^\1$", re.M | re.S)
 _HINT = re.compile(r"^:::\{admonition\}[^\n]*\n(?::class:[^\n]*\n)?(.*?)^:::$", re.M | re.S)
@@ -34,43 +32,24 @@ class Excerpt:
 
 
 def gather(root: Path, labels: set[str], language: str) -> dict[str, Excerpt]:
-    """Return every excerpt of the pages that hold these labels."""
+    """Run the pages that hold these labels, and return all their excerpts."""
     places = rules.labels(root)
     if unknown := labels - set(places):
         raise BookError(f"No page has the label {', '.join(sorted(unknown))}. Mend the outline.")
     names = sorted({name for label in labels for name in places[label]})
-    executed = _executed(root, names, language)
+    executed = {name: pages.read(root, name) for name in names}
+    others = {language} - {"en"}
+    execute_all(
+        executed,
+        lambda name: {each: str(catalogue_of(name, each).file) for each in others},
+        for_slides=True,
+    )
     if language != "en":
         for name, page in executed.items():
             executed[name] = translated(page, catalogue_of(name, language), language)
     # A number from a page that was not run becomes ??, which is refused if a slide shows it.
     filled = [layout.prepare(name, executed[name], executed, lambda *_: None) for name in names]
     return dict(item for page in filled for cell in page.cells for item in _excerpts(cell))
-
-
-def _executed(root: Path, names: list[str], language: str) -> dict[str, NotebookNode]:
-    """Run the pages, except those whose stored run is still good."""
-    store = root / "_build" / "preview" / "executed"
-    if language != "en":  # a run in another language draws its figures in that language too
-        store = root / "_build" / "course-pages" / language
-    found, changed = {name: pages.read(root, name) for name in names}, {}
-    for name, page in found.items():
-        path, words = store / f"{name}.ipynb", catalogue_of(name, language).file
-        fresh = path.exists() and not (words.exists() and _newer(words, path))
-        if fresh and pages.code(last := nbformat.read(path, 4)) == pages.code(page):
-            for cell, ran in zip(pages.code_cells(page), pages.code_cells(last), strict=True):
-                cell.outputs = ran.outputs
-        else:
-            changed[name] = page
-    others = {language} - {"en"}
-    execute_all(changed, lambda name: {each: str(catalogue_of(name, each).file) for each in others})
-    for name, page in changed.items():
-        save(page, store / f"{name}.ipynb")
-    return found
-
-
-def _newer(first: Path, second: Path) -> bool:
-    return first.stat().st_mtime > second.stat().st_mtime
 
 
 def _excerpts(cell: NotebookNode) -> Iterator[tuple[str, Excerpt]]:

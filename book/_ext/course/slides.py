@@ -23,7 +23,7 @@ from epicore.errors import BookError
 WIDTH, HEIGHT, MARGIN, TOP = 960, 540, 44, 98
 ACROSS, DOWN = WIDTH - 2 * MARGIN, HEIGHT - TOP - 16
 SIZES = (32, 28, 26, 24, 22)  # of the text: the largest that fits is used
-CAPTION, CAPTION_SIZES = 250, (24, 22, 20)  # the width beside a figure, and the type there
+SMALL = 20  # the type of a caption, and the least in a figure
 BLUE = RGBColor(0x00, 0x4F, 0x7C)
 LOCALES = {"en": "en-GB", "id": "id-ID"}
 _COMPATIBILITY = "http://schemas.openxmlformats.org/markup-compatibility/2006"
@@ -55,15 +55,20 @@ def write(path: Path, cover: Slide, slides: list[Slide], language: str) -> None:
     first = _add_slide(deck, 0, cover.title, 44, plain(cover.notes))
     _add_text(first.placeholders[1], blocks.read(cover.text, equations), 28)
     for slide in slides:
-        width, sizes = (CAPTION, CAPTION_SIZES) if slide.picture else (ACROSS, SIZES)
-        points, parts = _fit(slide.title, blocks.read(slide.text, equations), width, sizes)
+        content = blocks.read(slide.text, equations)
+        if slide.picture:
+            page = _add_slide(deck, 5, slide.title, _title_size(slide.title), plain(slide.notes))
+            below = _add_picture(page, slide, plain(slide.alt)) + GAP * SMALL
+            if sum(block.height(SMALL, ACROSS) for block in content) <= TOP + DOWN - below:
+                _stack(page, content, SMALL, below)
+            else:  # the figure needs the whole slide, so the lecturer says its caption
+                page.notes_slide.notes_text_frame.text = plain(f"{slide.text}\n\n{slide.notes}")
+            continue
+        points, parts = _fit(slide.title, content)
         for index, part in enumerate(parts):
             title = passage("continued", language, title=slide.title) if index else slide.title
-            title_size = 32 if 32 * blocks.text_width(title, bold=True) < ACROSS else 26
-            page = _add_slide(deck, 5, title, title_size, plain(slide.notes))
-            _stack(page, part, points, WIDTH - MARGIN - width, width)
-            if slide.picture:
-                _add_picture(page, slide.picture, plain(slide.alt))
+            page = _add_slide(deck, 5, title, _title_size(title), plain(slide.notes))
+            _stack(page, part, points, TOP)
     for page in deck.slides:  # or else the spelling is checked in the reader's own language
         for style in page.element.iter(qn("a:rPr")):
             style.set("lang", LOCALES.get(language, language))
@@ -71,17 +76,19 @@ def write(path: Path, cover: Slide, slides: list[Slide], language: str) -> None:
     deck.save(str(path))
 
 
-def _fit(
-    title: str, content: list[Block], width: float, sizes: tuple[int, ...]
-) -> tuple[int, list[list[Block]]]:
+def _title_size(title: str) -> int:
+    return 32 if 32 * blocks.text_width(title, bold=True) < ACROSS else 26
+
+
+def _fit(title: str, content: list[Block]) -> tuple[int, list[list[Block]]]:
     """Choose the fewest slides, and then the largest type. Share the blocks evenly among them."""
 
     def tallest(parts: list[list[Block]], points: int) -> float:
-        return max(sum(block.height(points, width) for block in part) for part in parts)
+        return max(sum(block.height(points, ACROSS) for block in part) for part in parts)
 
     # A sentence stays with the equation that completes it.
     places = [k for k in range(1, len(content)) if isinstance(content[k], Paragraph)]
-    for count, points in itertools.product(range(3), sizes):
+    for count, points in itertools.product(range(3), SIZES):
         divisions = [
             [content[start:end] for start, end in itertools.pairwise([0, *cuts, len(content)])]
             for cuts in itertools.combinations(places, count)
@@ -116,18 +123,17 @@ def _add_slide(deck: Any, layout: int, title: str, points: int, notes: str) -> A
     return page
 
 
-def _stack(page: Any, content: list[Block], points: int, left: float, width: float) -> None:
+def _stack(page: Any, content: list[Block], points: int, top: float) -> None:
     """Put the blocks one below another. Paragraphs that follow each other share a text box."""
-    top = float(TOP)
     for _, group in itertools.groupby(content, type):
         together = list(group)
         if paragraphs := [block for block in together if isinstance(block, Paragraph)]:
-            height = sum(block.height(points, width) for block in paragraphs)
-            _add_text(_add_box(page, left, top, width, height), paragraphs, points)
+            height = sum(block.height(points, ACROSS) for block in paragraphs)
+            _add_text(_add_box(page, MARGIN, top, ACROSS, height), paragraphs, points)
             top += height
         for equation in (block for block in together if isinstance(block, Equation)):
             _add_equation(page, equation, points, top)
-            top += equation.height(points, width)
+            top += equation.height(points, ACROSS)
 
 
 def _place(shape: Any, *box: float) -> None:
@@ -188,10 +194,13 @@ def _add_equation(page: Any, equation: Equation, points: int, top: float) -> Non
         _add_text(box, [Paragraph([formulas.Run(label)])], points)
 
 
-def _add_picture(page: Any, png: bytes, alt: str) -> None:
-    picture = page.shapes.add_picture(io.BytesIO(png), 0, 0)
-    room = ACROSS - CAPTION + 8
-    scale = min(room / picture.width.pt, DOWN / picture.height.pt)
+def _add_picture(page: Any, slide: Slide, alt: str) -> float:
+    """Centre a picture below the title, at its own size if that fits. Return where it ends."""
+    picture = page.shapes.add_picture(io.BytesIO(slide.picture), 0, 0)
+    scale = min(1, ACROSS / picture.width.pt, DOWN / picture.height.pt)
+    if scale < 0.99:
+        print(f"The figure of {slide.title!r} is too tall, so its labels are hard to read.")
     width, height = scale * picture.width.pt, scale * picture.height.pt
-    _place(picture, MARGIN - 24 + (room - width) / 2, TOP, width, height)
+    _place(picture, (WIDTH - width) / 2, TOP, width, height)
     picture.element.nvPicPr.cNvPr.set("descr", alt)
+    return float(TOP + height)
