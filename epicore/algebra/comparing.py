@@ -11,7 +11,7 @@ from epicore.algebra.budget import within
 from epicore.algebra.equality import Equality, equal
 from epicore.algebra.sampling import Scope
 from epicore.display.typeset import plain
-from epicore.model.model import Model
+from epicore.model.model import Model, parameter_values
 
 
 class Finding(NamedTuple):
@@ -97,7 +97,7 @@ class Comparer:
             for other in sorted(expected.free_symbols - given.free_symbols, key=str):
                 if equal(given.xreplace({wrong: other}), expected, self.scope):
                     return f"{wrong} stands where {other} belongs"
-        values = {p: self.model.values[p] for p in self.model.structure.p}
+        values = parameter_values(self.model)
         if equal(given.xreplace(values), expected.xreplace(values), self.scope):
             return "it holds only at the present values of the parameters"
         mine, theirs = (set(sp.Add.make_args(sp.expand(side))) - {0} for side in (given, expected))

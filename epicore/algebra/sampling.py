@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.relational import Relational
 
-from epicore.model.model import Model
+from epicore.model.model import Model, parameter_values
 from epicore.reading.expressions import TIME, numeric
 
 Point = dict[sp.Symbol, float]
@@ -52,7 +52,7 @@ class Scope:
         sizes = {p: abs(float(value)) for p, value in model.values.items() if value}
         sizes |= dict.fromkeys(model.x, sum(map(abs, start.values())) or 1.0)
         scope = cls(spans, sizes)
-        values = {p: model.values[p] for p in model.structure.p}
+        values = parameter_values(model)
         for _ in range(0 if model.infected else 2):  # one that turns negative may take others along
             for x, rate in zip(model.x, model.f, strict=True):
                 when_empty = rate.xreplace(values | {x: sp.S.Zero})

@@ -14,6 +14,7 @@ from epicore.control.parts import Bounds
 from epicore.control.pontryagin import Conditions, costate
 from epicore.control.problem import ControlProblem
 from epicore.core.pontryagin import clip
+from epicore.model.model import parameter_values
 from epicore.reading.expressions import number, numeric
 
 
@@ -71,14 +72,9 @@ def judge_law(
     return wrong(slope if best is None else best, hint)
 
 
-def _parameters(problem: ControlProblem) -> dict[sp.Symbol, sp.Expr]:
-    """The values of the parameters, without those at which the controls rest."""
-    return {p: problem.model.values[p] for p in problem.model.structure.p}
-
-
 def _unclipped(law: sp.Expr, bounds: Bounds | None, problem: ControlProblem) -> sp.Expr:
     """What is inside ``min(high, max(low, ...))``. Without ``bounds``, any clip is taken off."""
-    values = _parameters(problem)
+    values = parameter_values(problem.model)
 
     def is_bound(part: sp.Expr, side: int) -> bool:
         value = part.xreplace(values)
@@ -105,7 +101,7 @@ def _rests(
     That asks less than dH/du = 0 before clipping, which needs H to keep its form beyond the bounds.
     """
     bounds = problem.bounds[u.name]
-    values = _parameters(problem)
+    values = parameter_values(problem.model)
     chosen, slope = _clipped(law.xreplace(values), bounds), slope.xreplace(values)
     return equal(_clipped(chosen - slope.xreplace({u: chosen}), bounds), chosen, comparer.scope)
 
@@ -124,7 +120,7 @@ def _suits_the_others(
     name: str, law: sp.Expr, right: Conditions, problem: ControlProblem, scope: Scope
 ) -> Equality:
     """Whether each coupled control is the best reply to the rest, once the others reply to this."""
-    values = _parameters(problem)
+    values = parameter_values(problem.model)
     roots = {u: root.xreplace(values) for u, root in right.stationary.items()}
     coupled = [u for u in roots if u != name and right.gradient[name].has(sp.Symbol(u))]
     together = jointly(roots) or roots
@@ -153,7 +149,7 @@ def _beaten(
 
     The list is empty if H is convex in the control, since a clipped root is then the least.
     """
-    values = _parameters(problem)
+    values = parameter_values(problem.model)
     curvature = curvature.xreplace(values)
     if -1 not in scope.signs(curvature):
         return []

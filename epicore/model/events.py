@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 import sympy as sp
 
-from epicore.model.model import Model
+from epicore.model.model import Model, parameter_values
 from epicore.reading.expressions import TIME, numeric
 
 SAMPLES = 20_000  # over the horizon, so that an event of 1/10,000 of it cannot lie between two
@@ -40,7 +40,7 @@ def breaks(
 
 def breaks_of(model: Model, end: float, *formulas: sp.Expr) -> list[float]:
     """The :func:`breaks` of a model's rates and of further formulas, whatever the controls do."""
-    return breaks([*model.f, *formulas], {p: model.values[p] for p in model.structure.p}, end)
+    return breaks([*model.f, *formulas], parameter_values(model), end)
 
 
 def distinct(times: Iterable[float], end: float) -> list[float]:

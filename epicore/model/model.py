@@ -297,6 +297,11 @@ class Model:
         return aligned([*rows, *((sp.Symbol(n), side) for n, side in self.definitions.items())])
 
 
+def parameter_values(model: Model) -> dict[sp.Symbol, sp.Expr]:
+    """The substitution that gives each parameter its value, and leaves the controls as symbols."""
+    return {p: model.values[p] for p in model.structure.p}
+
+
 def require_model(model: object, place: str) -> None:
     """Refuse anything but a model. A study or a problem is the usual slip."""
     if not isinstance(model, Model):

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from epicore.algebra.positivity import never_negative
 from epicore.control.solvers.compiled import System
+from epicore.model.model import parameter_values
 
 _SAMPLES = 256
 
@@ -54,7 +55,7 @@ def poles(system: System) -> NDArray[np.bool_]:
 def implied(system: System, kept: NDArray[np.bool_]) -> list[bool]:
     """Which constraints follow from the signs that the states keep, as ``S >= 0`` often does."""
     model = system.problem.model
-    values = {p: model.values[p] for p in model.structure.p}
+    values = parameter_values(model)
     slacks = ((limit.rhs - limit.lhs).xreplace(values) for limit in system.problem.constraints)
     safe = set(compress(model.x, kept))
     return [slack.free_symbols <= safe and never_negative(slack) for slack in slacks]
