@@ -11,6 +11,7 @@ from pptx import Presentation
 
 from book._ext.course import excerpts, projection, slides
 from book._ext.course.slides import Slide
+from epicore.errors import BookError
 from epicore.report.figures import style
 from epicore.report.language import figure_texts
 
@@ -101,6 +102,12 @@ def test_a_caption_is_below_its_figure_or_else_in_the_notes(rows, shown, said, t
     assert [shape.text for shape in texts] == shown
     assert all(box.top > picture.top + picture.height for box in boxes)
     assert page.notes_slide.notes_text_frame.text == said
+
+
+def test_an_equation_that_a_figure_leaves_no_room_for_is_not_lost(tmp_path):
+    slide = Slide("Figure", "$$\nx' = -kx\n$$\n", "", projection.draw(arranged(2)), "A line.")
+    with pytest.raises(BookError, match="'Figure' has no room for an equation"):
+        slides.write(tmp_path / "deck.pptx", Slide("Week", "", ""), [slide], "en")
 
 
 def test_the_lecturer_is_told_of_a_figure_that_had_to_shrink(tmp_path, capsys):

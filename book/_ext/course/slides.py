@@ -61,6 +61,11 @@ def write(path: Path, cover: Slide, slides: list[Slide], language: str) -> None:
             below = _add_picture(page, slide, plain(slide.alt)) + GAP * SMALL
             if sum(block.height(SMALL, ACROSS) for block in content) <= TOP + DOWN - below:
                 _stack(page, content, SMALL, below)
+            elif any(isinstance(block, Equation) for block in content):  # notes cannot hold one
+                raise BookError(
+                    f"The slide {slide.title!r} has no room for an equation below its figure. "
+                    "Divide it in the outline."
+                )
             else:  # the figure needs the whole slide, so the lecturer says its caption
                 page.notes_slide.notes_text_frame.text = plain(f"{slide.text}\n\n{slide.notes}")
             continue
